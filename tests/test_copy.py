@@ -9,6 +9,7 @@ import pytest
 
 from epilab.course import _copy
 from epilab.course._cli import main
+from epilab.course._files import remove_folder, write
 
 ROOT = Path(__file__).parents[1]
 FIRST, SECOND = "notebooks/00_start_here.ipynb", "notebooks/01_populations.ipynb"
@@ -130,3 +131,11 @@ def test_the_wheel_carries_the_course_and_its_data_byte_for_byte(tmp_path):
     copied = [path for path in site.glob("mine/*/**/*") if path.is_file()]
     assert {path.relative_to(site / "mine"): path.read_bytes() for path in copied} == expected
     assert not list(site.glob("**/source"))
+
+
+def test_a_folder_goes_even_if_its_files_are_read_only(tmp_path):
+    """nbgrader makes them so, and on Windows that stops `shutil.rmtree`."""
+    write(tmp_path / "graded/week1/week1.ipynb", "{}")
+    (tmp_path / "graded/week1/week1.ipynb").chmod(0o444)
+    remove_folder(tmp_path / "graded")
+    assert not (tmp_path / "graded").exists()

@@ -101,6 +101,12 @@ def test_a_widget_extension_that_is_switched_off(lay):
     assert fault.fix.endswith(f"enable {WIDGETS}")
 
 
+def test_the_ipywidgets_of_colab_will_not_do_for_jupyterlab(lay):
+    lay("ipywidgets-7.7.1.dist-info/METADATA", "Name: ipywidgets\nVersion: 7.7.1\n")
+    (fault,) = _doctor._check_widgets()
+    assert fault.fix == "reget ipywidgets>=8.1.5,<9"
+
+
 def test_an_old_widget_extension_in_front_of_ours(lay):
     old = {"name": WIDGETS, "version": "3.1.1", "jupyterlab": {"_build": {"load": "x.js"}}}
     package = lay(f"labextensions/{WIDGETS}/package.json", old)

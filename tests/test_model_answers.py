@@ -270,3 +270,18 @@ def test_pulses_triggers_and_stages_are_judged_by_what_they_do():
         key = load_key(json.loads(json.dumps(dump_key(Key(right, "why")))))
         assert judge(key, same).status == "right"
         assert {judge(key, other).status for other in others} == {"wrong"}
+
+
+@pytest.mark.parametrize("order", [1, -1], ids=["people first", "mosquitoes first"])
+def test_a_group_whose_births_follow_another_group_is_constant_in_any_order(order):
+    def model(people, births):
+        parts = [
+            f"S -> I : b * S * Y / {people}\nI -> S : g * I",
+            f"-> X : {births}\nX -> Y : b * X * I / {people}\nX -> : mu * X\nY -> : mu * Y",
+        ]
+        initial = {"S": 90, "I": 10, "X": 500}
+        return el.Model("\n".join(parts[::order]), {"b": 0.2, "g": 0.1, "mu": 0.1}, initial)
+
+    key = Key(model("(S + I)", "mu * 5 * (S + I)"), why="Five mosquitoes for each person.")
+    assert judge(key, model("100", "mu * (X + Y)")).status == "right"
+    assert judge(key, model("100", "mu * 4 * (S + I)")).status == "wrong"

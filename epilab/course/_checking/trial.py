@@ -27,7 +27,10 @@ class Trial:
         # So varied that a small flow cannot hide behind a large one along the same route.
         sizes = 10 ** np.random.default_rng(0).uniform(-3, 0.5, (len(right.compartments), STATES))
         self.state = dict(zip(right.compartments, size * np.tile(sizes, len(times)), strict=True))
-        self.constant_population = all([self._hold(right, group) for group in _groups(right)])  # noqa: C419
+        changing = right._system.structure.groups
+        for _ in right._system.structure.groups:  # mosquitoes may be steady only once people are
+            changing = [group for group in changing if not self._hold(right, group)]
+        self.constant_population = not changing
         self.ours, self.given = self._rates(right, self.state), self._rates(theirs, self.state)
 
     def differing(self, tolerance: float) -> list[Route]:
@@ -53,15 +56,14 @@ class Trial:
         slack = np.maximum(rounding, 1e-4 * np.abs(sum(ours))) + 1e-9 * sum(map(np.abs, given))
         return bool(np.all(np.abs(sum(given) - sum(ours)) <= slack) and np.isfinite(slack).all())
 
-    def _hold(self, right: Model, group: set[str]) -> bool:
+    def _hold(self, right: Model, names: list[str]) -> bool:
         """Give a group its initial size in every state, if the model keeps it at that size."""
-        names = [name for name in right.compartments if name in group]
         factor = sum(right.initial[n] for n in names) / sum(self.state[n] for n in names)
         if len(names) == 1 or not np.any(factor):
             return False
         state = self.state | {name: self.state[name] * factor for name in names}
         rates = self._rates(right, state)
-        terms = _terms(rates, list(rates), group)
+        terms = _terms(rates, list(rates), set(names))
         if constant := bool(np.all(np.abs(sum(terms)) <= 1e-9 * sum(map(np.abs, terms)))):
             self.state = state
         return constant
@@ -84,13 +86,3 @@ def _terms(rates: Rates, routes: list[Route], group: set[str]) -> list[np.ndarra
     """What each of the routes adds to a group of compartments, or takes from it."""
     signs = {(source, target): (target in group) - (source in group) for source, target in routes}
     return [sign * rates[route] for route, sign in signs.items() if sign and route in rates]
-
-
-def _groups(model: Model) -> list[set[str]]:
-    """The sets of compartments that flows join."""
-    groups: list[set[str]] = []
-    for flow in model._system.structure.flows:
-        ends = {flow.source, flow.target} - {""}
-        joined = ends.union(*(group for group in groups if group & ends))
-        groups = [*(group for group in groups if not group & ends), joined]
-    return groups
