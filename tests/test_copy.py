@@ -1,4 +1,3 @@
-import json
 import shutil
 import subprocess
 import sys
@@ -58,15 +57,10 @@ def test_with_a_damaged_record_nothing_is_overwritten(tmp_path, record):
     assert (tmp_path / SECOND).exists()
 
 
-def test_a_record_of_format_1_is_understood(tmp_path):
-    sha256_of_abc = "ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad"
-    (tmp_path / "notebooks").mkdir()
-    (tmp_path / FIRST).write_text("abc")
-    (tmp_path / ".epilab.json").write_text(
-        json.dumps({"format": 1, "files": {FIRST: sha256_of_abc}})
-    )
-    main(["copy", str(tmp_path)])
-    assert (tmp_path / FIRST).read_bytes() == (ROOT / FIRST).read_bytes()
+def test_a_copy_made_by_0_2_0_is_refreshed(tmp_path):
+    shutil.copytree(ROOT / "tests/stored/copy_0.2.0", tmp_path, dirs_exist_ok=True)
+    assert _copy.copy_course(tmp_path)["docs/crib.md"] == _copy.Outcome.UPDATED
+    assert (tmp_path / "docs/crib.md").read_bytes() == (ROOT / "docs/crib.md").read_bytes()
 
 
 def test_the_default_folder_is_not_nested_in_itself(tmp_path, monkeypatch):

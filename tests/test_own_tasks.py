@@ -356,8 +356,12 @@ def test_own_questions_are_assigned_with_a_key_for_each_student(capsys):
     assert one.read_text(encoding="utf-8") == handed_out
 
 
-def test_an_assignment_stored_in_format_2_is_still_graded():
+@pytest.mark.parametrize("received_before", [False, True])
+def test_an_assignment_stored_in_format_2_is_still_graded(received_before):
     shutil.copytree(STORED / "own_questions_format_2", ".", dirs_exist_ok=True)
+    if received_before:
+        shutil.copytree(STORED / "received_format_1", "course/results/hw/received")
+        Path("downloads/hw.ipynb").unlink()
     assert main(["grade", "hw", "downloads", "--course", "course"]) == 0
     with open("course/results/hw/grades.csv", encoding="utf-8-sig", newline="") as file:
         (row,) = csv.DictReader(file)

@@ -33,6 +33,14 @@ def test_a_model_from_0_2_0_opens():
     assert pickle.loads(pickle.dumps(model)) == model
 
 
+def test_a_model_from_0_3_0_keeps_its_stages_pulse_trigger_and_hosts():
+    model = load(STORED / "pickles_0.3.0" / "model.pickle")
+    end = el.solve(model, [3], outputs=["I", "V", "W", "N"]).iloc[0]
+    # Two stages at rate 1 leave (1 + t) exp(-t) of 100, which is a half at t = 1.678347.
+    expected = [400 * np.exp(-3), 50 * (1 - 3 * np.exp(-2)), 3 - 1.678347, 100]
+    np.testing.assert_allclose(end, expected, rtol=1e-5)
+
+
 @pytest.mark.parametrize("name", ["fit_school", "fit_lockdown"])
 @pytest.mark.parametrize("route", ["as stored", "stored again", "format 1"])
 def test_a_stored_fit_gives_the_results_of_0_2_0(name, route):

@@ -1,6 +1,7 @@
 """The one file in which a Binder student takes their work away, and brings it back."""
 
 import zipfile
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -59,3 +60,10 @@ def test_nothing_is_unpacked_outside_the_folder(visits, tmp_path):
 def test_another_file_of_that_name_is_kept(visits):
     save(visits[0], ARCHIVE, "mine")
     assert (visits[0] / ARCHIVE).read_text() == "mine"
+
+
+def test_a_stored_archive_is_still_unpacked(tmp_path):
+    save(
+        tmp_path, ARCHIVE, (Path(__file__).parent / "stored/work_archive_1" / ARCHIVE).read_bytes()
+    )
+    assert texts(tmp_path) == {"моя работа.txt": "R0 = 3"}
