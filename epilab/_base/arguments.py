@@ -17,6 +17,8 @@ _YEAR_FIRST = re.compile(
 
 
 def is_number(value: object) -> bool:
+    if type(value) in (float, int):  # asking `numbers.Real` is slow, and a fit asks often
+        return True
     return isinstance(value, numbers.Real) and not isinstance(value, bool | np.timedelta64)
 
 

@@ -30,7 +30,8 @@ def search(likelihood: Likelihood, starts: int | None) -> tuple[Optimum, list[Op
         optima = _optimise_many(likelihood.replace(patient=False), guess, starts, bar)
         rough = max(optima, key=lambda optimum: optimum.loglik)
         # Some models, though, are difficult at any values.
-        if likelihood.score(guess, ROUGH).loglik > rough.loglik + _SAME_LOGLIK:
+        gave_up = optima[0].loglik == -np.inf
+        if gave_up and likelihood.score(guess, ROUGH).loglik > rough.loglik + _SAME_LOGLIK:
             rough = likelihood.optimise(guess, ROUGH)
         best = likelihood.optimise(rough.point, FINE)
     if best.loglik == -np.inf:

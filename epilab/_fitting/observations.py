@@ -39,7 +39,7 @@ class Observations:
         self.out_of = _totals(data, out_of, dict(zip(self.series, self.kinds, strict=True)))
         used = dict.fromkeys([*self.series, *self.out_of.values()])
         self.raw = pd.DataFrame({name: column_numbers(data, name) for name in used}, data.index)
-        self.given = self.raw[self.series].copy()
+        self.given = self.raw.iloc[:, : len(self.series)].copy()
         for name, total in self.out_of.items():
             self.given[name] = _proportions(self.raw[name], self.raw[total])
         self.table = self.given.sort_index()
@@ -95,8 +95,8 @@ class Observations:
                 f"The data begin at {self.clock.say(self.times[0])}, long after the model's start "
                 f"({self.clock.say(self.clock.start)}). Is `replace(start={first})` missing?"
             )
-        for column, output, kind in zip(self.series, self.outputs, self.kinds, strict=True):
-            values = self.table[column].dropna().to_numpy()
+        for i, (column, output) in enumerate(self.observe.items()):
+            values, kind = self.values[self.known[:, i], i], self.kinds[i]
             if kind in ("poisson", "negbin") and 0 < values.max() < 1:
                 doubts.append(
                     f'`{column}` looks like a proportion, but "{kind}" noise is for counts.'

@@ -52,7 +52,7 @@ class FreeParameters:
 
     def values(self, point: Array) -> Array:
         sizes = np.exp(np.where(self.timed, 0.0, point)) - self.offset
-        return np.clip(np.where(self.timed, point * self.tenth, sizes), self.low, self.high)
+        return np.where(self.timed, point * self.tenth, sizes).clip(self.low, self.high)
 
     def value(self, position: int, coordinate: float) -> float:
         return float(self.values(np.full(len(self.names), coordinate))[position])

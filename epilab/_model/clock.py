@@ -75,7 +75,7 @@ class Clock:
             self._check(np.array([end]))
             _check_count(end - self.start + 1)
             whole = math.ceil(end - self.start - 1e-9)
-            return np.append(self.start + np.arange(whole), end)
+            return np.concatenate((self.start + np.arange(whole), [end]))
         if not hasattr(times, "__len__"):
             times = [time for time, _ in zip(times, range(MAX_ROWS + 1), strict=False)]
         _check_count(len(times))

@@ -37,6 +37,8 @@ def amount(name: str, value: Any) -> float:
 
 
 def read_value(name: str, value: Any) -> Value:
+    if is_number(value):
+        return amount(name, value)
     if isinstance(value, pd.Series):
         return SeriesParameter.of(name, value)
     if (date := as_date(value)) is not None:

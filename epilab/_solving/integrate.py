@@ -84,7 +84,7 @@ def _run(segment: Segment, state: Array, tolerance: float, budget: int) -> tuple
         rows, report = odeint(
             change,
             state,
-            np.append(start, times),
+            np.concatenate(([start], times)),
             rtol=tolerance,
             atol=np.where(strict, NO_FLOOR, loose),
             tcrit=times[-1:],

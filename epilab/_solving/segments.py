@@ -30,7 +30,8 @@ class Segment(NamedTuple):
     @property
     def drained(self) -> NDArray[np.bool_]:
         """Which entries of the state can fall."""
-        return np.append(self.model._system.structure.drained, np.zeros(len(self.counters), bool))
+        own = self.model._system.structure.drained
+        return np.append(own, np.zeros(len(self.counters), bool)) if self.counters else own
 
     @property
     def longest_step(self) -> float | None:
@@ -79,9 +80,8 @@ def run_segments(
         state, upto = arrive(first, state, (first + last) / 2), int(times.searchsorted(last))
         if times[done] == first:
             rows[..., done, :], done = state, done + 1
-        found = method(
-            Segment(model, counters, first, np.append(times[done:upto], last) - first), state
-        )
+        inside = np.concatenate((times[done:upto], [last])) - first
+        found = method(Segment(model, counters, first, inside), state)
         rows[..., done:upto, :], state, done = found[..., :-1, :], found[..., -1, :], upto
     rows[..., -1, :] = arrive(end, state, end)
     return rows
