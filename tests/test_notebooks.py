@@ -62,6 +62,13 @@ def test_links_lead_somewhere(source):
 
 
 @pages
+def test_a_blank_in_a_model_survives_on_colab(source):
+    """Its IPython takes `...` on a cell's second line for a prompt, and removes it."""
+    code = [cell.source for cell in read(source).cells if cell.cell_type == "code"]
+    assert [text for text in code if re.match(r'.*\n\.\.\.\s(?!""")', text)] == []
+
+
+@pages
 def test_code_cells_are_short(source):
     code = [cell.source for cell in read(source).cells if cell.cell_type == "code"]
     assert [text for text in code if len(text.splitlines()) > 16] == []
