@@ -47,6 +47,8 @@ def message_of(action, *args, **kwargs):
         ("I -> R : np.exp(I)", "not Python"),
         ("I -> R : print(I)", "`print` is not a function"),
         ("I -> R : ln(I)", "Use `log`"),
+        ("I -> R : log10(I)", "natural logarithm, so write"),
+        ("I -> R : tan(I)", "choices are: `exp`"),
         ("I -> R : new(I)", "in `outputs`"),
         ("I -> R : I if I > 100 else 0", "make a trigger"),
         ("I -> R : I if t - 5 > 100 else 0", "`t` must stand alone"),

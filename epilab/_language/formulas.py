@@ -3,7 +3,7 @@
 import functools
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -286,7 +286,7 @@ class _Parser:
         if name in COUNTS and name not in self.functions:
             raise self.error(f"`{name}(...)` can be used in `outputs`, but not inside a model.")
         if name not in self.functions:
-            hint = "Use `log`." if name == "ln" else suggestion(name, self.functions)
+            hint = _in_place_of(name, self.functions)
             inside = self.words[self.position :]
             inside = inside[: inside.index(")")] if ")" in inside else inside
             if inside == ["t"]:
@@ -394,3 +394,14 @@ def _arithmetic(node: Node) -> float:
         case "**":
             return math.pow(*values)
     return math.nan
+
+
+def _in_place_of(name: str, functions: Iterable[str]) -> str:
+    """A real function is no misspelling: `log` for `log10` would give a wrong number."""
+    if name == "ln":
+        return "Use `log`."
+    if base := {"log10": 10, "lg": 10, "log2": 2}.get(name):
+        return f"`log` is the natural logarithm, so write `(log(...) / log({base}))`."
+    if hasattr(math, name):
+        return f"The choices are: {listed(functions)}."
+    return suggestion(name, functions)
