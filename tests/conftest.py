@@ -1,6 +1,7 @@
 import os
 
 import pytest
+from ipywidgets import CallbackDispatcher
 
 
 @pytest.fixture(scope="session")
@@ -27,3 +28,14 @@ def lab(browser):
 
     with running_lab(browser) as lab:
         yield lab
+
+
+@pytest.fixture(autouse=True)
+def _buttons_raise(monkeypatch):
+    """ipywidgets only logs an error in a button's action, and a test would pass."""
+
+    def call(dispatcher, *arguments):
+        for callback in dispatcher.callbacks:
+            callback(*arguments)
+
+    monkeypatch.setattr(CallbackDispatcher, "__call__", call)

@@ -117,7 +117,8 @@ class Board(Pictured, widgets.VBox):
         shown = self._rows[self.game.over + self._revealed]
         for row in self._rows:
             row.layout.display = "flex" if row is shown else "none"
-        if focus:  # the control that had it is now hidden
+        # The control that had the focus is now hidden. Colab's ipywidgets cannot move it.
+        if focus and hasattr(shown, "focus"):
             shown.children[0].focus()
         self._record.renew(self._snapshot, None)
 
