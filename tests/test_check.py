@@ -220,3 +220,11 @@ def test_a_wide_allowance_does_not_make_every_small_answer_a_slip():
 def test_flows_alone_are_not_sent_to_params():
     key = Key(el.Model("I -> R : 0.1 * I", initial={"I": 9}), "Yes.")
     assert "write its number" in judge(key, "I -> R : gamma * I").message
+
+
+def test_a_real_eigenvalue_is_a_number_though_its_type_is_complex():
+    """numpy 2.5 gives them so."""
+    key = load_key(json.loads(json.dumps(dump_key(Key(np.complex128(1.5), why="Yes.")))))
+    assert judge(key, np.complex128(1.5)).status == "right"
+    assert judge(key, np.complex128(1.5 + 1j)).status == "wrong"
+    assert el.models.sir().replace(beta=np.complex128(1.5)).params["beta"] == 1.5

@@ -167,7 +167,8 @@ def test_a_term_of_mishaps(course):
     assert b"my own remark" in grades.with_name("grades-1.csv").read_bytes()
     page = (course / f"results/hw_2/feedback/{TWO.filename}.html").read_text(encoding="utf-8")
     assert "<code>el.Model</code> is needed" in page
-    assert "<code>y = (</code> stopped with an error. SyntaxError" in page
+    assert "<code>y = (</code> stopped with an error." in page
+    assert "incomplete input" in page  # the error's name differs between versions of Python
 
 
 @pytest.mark.parametrize("change", ["added", "removed", "points"])

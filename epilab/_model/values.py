@@ -18,6 +18,8 @@ Value: TypeAlias = float | str | pd.Timestamp | SeriesParameter
 
 def amount(name: str, value: Any) -> float:
     """Check a number that the user gave for a parameter or a compartment."""
+    if isinstance(value, complex) and not value.imag:  # as numpy 2.5 gives an eigenvalue
+        value = value.real
     if isinstance(value, tuple) and len(value) > 1:
         raise ModelError(f"`{name}` is {shorten(repr(value))}. {NO_COMMA}")
     if value is None or value is pd.NA:

@@ -109,7 +109,7 @@ def _value_difference(key: Key, expected: Any, given: Any) -> str | None:
 def _numbers_difference(key: Key, expected: Any, given: Any) -> str | None:
     if isinstance(given, str) and re.fullmatch(r"[-+\d\s.]+(,[\d\s.]+)+", given):
         return _COMMA
-    right, theirs = np.asarray(expected, dtype=float), _as_numbers(given)
+    right, theirs = np.asarray(np.real(expected), dtype=float), _as_numbers(given)
     if theirs is None or theirs.size != right.size:
         if _split_by_commas(given, right.size):
             return _COMMA
@@ -149,7 +149,7 @@ def _as_numbers(given: Any) -> np.ndarray | None:
     try:
         if isinstance(given, str):
             return np.array(Model("-> _ : 0", {"x": f"({given})"})._system.at_start("x"))
-        raw = np.asarray(given)
+        raw = np.real_if_close(given, 1e-9)  # numpy 2.5 gives even real eigenvalues as complex
         return raw.astype(float) if raw.dtype.kind in "iufO" else None
     except (TypeError, ValueError, ModelError):
         return None

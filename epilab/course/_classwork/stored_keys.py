@@ -55,6 +55,8 @@ def _dump(value: Any) -> Any:
             return _dump(value.item())
         case None | str() | int() | float():
             return value
+        case complex(imag=0):
+            return value.real
         case list():
             return [_dump(part) for part in value]
         case tuple():
