@@ -25,7 +25,7 @@ dependencies:
   - jupyter_client>=7.4.4
   - jupyter_core>=5.7
   - nbformat>=5.9
-  - nbconvert>=7.16
+  - nbconvert>=7.16.5
   - traitlets>=5.14
   - beautifulsoup4>=4.12
   - pygments>=2.17
