@@ -1,8 +1,8 @@
 """Try the course in Windows Python, under Wine: `python -m tools.wine_trial DIR [STEP ...]`.
 
-It needs `wine`, `micromamba`, `ld` and chromium. It installs into DIR, under a name with Cyrillic
-and a space. A second run uses that again with the newest code, but the same libraries: after the
-lock file changes, name a new DIR. Logs are in DIR/logs.
+It needs `micromamba`, and Debian's wine, wine64, binutils, locales and chromium. It installs into
+DIR, under a name with Cyrillic and a space. A second run uses that again with the newest code, but
+the same libraries: after the lock file changes, name a new DIR. Logs are in DIR/logs.
 """
 
 import argparse
@@ -18,6 +18,7 @@ import start
 from . import browser, offline_installer
 
 _PYTHON = "3.11"  # 3.13 crashes in Wine 8
+_LOCALE = "ru_RU.UTF-8"  # Wine takes its language and code pages from this
 # Python in Wine 8 cannot start if its output is a file, so a pipe comes between.
 _WINE = ["bash", "-c", 'exec wine "$@" > >(cat) 2>&1', "wine"]
 _FOR_TESTS = ["pytest", "pluggy", "iniconfig", "nbval", "coverage"]
@@ -39,7 +40,8 @@ class Trial:
             "WINEPREFIX": str(folder / "wine"),
             "WINEDEBUG": "-all",
             "WINEDLLOVERRIDES": "ucrtbase=n,b;mscoree,mshtml=",
-            "LC_ALL": "ru_RU.UTF-8",
+            "LOCPATH": str(folder),
+            "LC_ALL": _LOCALE,
             "OPENBLAS_NUM_THREADS": "1",
         }
 
@@ -74,6 +76,7 @@ class Trial:
 
     def install(self) -> None:
         base = self.folder / "python"
+        subprocess.run(["localedef", "-iru_RU", "-fUTF-8", self.folder / _LOCALE], check=True)
         if not base.exists():
             create = ["micromamba", "create", "-yq", "--platform=win-64", "-c", "conda-forge"]
             subprocess.run([*create, "-p", base, f"python={_PYTHON}"], check=True)
@@ -135,8 +138,13 @@ def _lessons(trial: Trial) -> None:
     trial.pytest("notebooks")
 
 
+def _exercises(trial: Trial) -> None:
+    trial.pytest("exercises", "solutions")
+
+
 _STEPS: dict[str, Callable[[Trial], None]] = {
-    step.__name__[1:]: step for step in (_doctor, _slider, _export, _grading, _tests, _lessons)
+    step.__name__[1:]: step
+    for step in (_doctor, _slider, _export, _grading, _tests, _lessons, _exercises)
 }
 
 
@@ -150,7 +158,10 @@ def main() -> int:
     if missing := [name for name in ("wine", "micromamba", "ld") if not shutil.which(name)]:
         parser.error(f"Install {missing[0]} first.")
     trial, failures = Trial(asked.folder.resolve()), 0
-    trial.install()
+    try:
+        trial.install()
+    except subprocess.CalledProcessError as error:
+        sys.exit(f"install: FAILED. {error} See {trial.log}.")
     for name in asked.steps or _STEPS:
         trial.log = trial.log.with_stem(name)
         trial.log.write_bytes(b"")
