@@ -9,7 +9,9 @@ import sys
 import tempfile
 from pathlib import Path
 
+import nbformat
 import psutil
+from playwright.sync_api import Page
 
 from tools import browser
 from tools.build_notebooks import NOTEBOOKS
@@ -35,8 +37,13 @@ def install(base: str, folder: Path) -> str:
     return python
 
 
-def megabytes() -> float:
-    """Of the server and its kernels, with the memory that they share counted once."""
+def megabytes_after(lab: browser.Lab, page: Page, notebook: str) -> float:
+    """Run the notebook in front. Weigh the server and its kernels, counting shared memory once."""
+    browser.run_all(page)
+    browser.save(page)
+    cells = [c for c in nbformat.read(lab.folder / notebook, 4).cells if c.cell_type == "code"]
+    if any(out.output_type == "error" for cell in cells for out in cell.outputs):
+        sys.exit(f"{notebook} did not run to its end.")
     ours = {"jupyterlab", "ipykernel_launcher"}
     running = [each for each in psutil.Process().children(True) if each.status() != "zombie"]
     return sum(each.memory_full_info().pss for each in running if ours & {*each.cmdline()}) / 1e6
@@ -53,16 +60,12 @@ def main() -> None:
                 browser.running_lab(chromium, [python, "-P"]) as lab,
                 lab.open(f"notebooks/{name}") as page,
             ):
-                browser.run_all(page)
-                browser.save(page)
-                alone = megabytes()
+                alone = megabytes_after(lab, page, f"notebooks/{name}")
                 page.evaluate(_OPEN, f"solutions/{name}")
                 page.wait_for_function(
                     "n => jupyterapp.shell.currentWidget.context.path == n", arg=f"solutions/{name}"
                 )
-                browser.run_all(page)
-                browser.save(page)
-                both = megabytes()
+                both = megabytes_after(lab, page, f"solutions/{name}")
             figures = f"{alone:.0f} MB alone, and {both:.0f} MB with its exercises"
             report(name, figures, f"{GUARANTEE} MB", both <= GUARANTEE)
 
