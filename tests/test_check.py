@@ -228,3 +228,8 @@ def test_a_real_eigenvalue_is_a_number_though_its_type_is_complex():
     assert judge(key, np.complex128(1.5)).status == "right"
     assert judge(key, np.complex128(1.5 + 1j)).status == "wrong"
     assert el.models.sir().replace(beta=np.complex128(1.5)).params["beta"] == 1.5
+
+
+def test_a_table_may_have_a_column_named_real():
+    table = pd.DataFrame({"real": [1.0, 2.0], "model": [3.0, 4.0]})
+    assert judge(Key(table, why="Yes."), table).status == "right"

@@ -109,7 +109,7 @@ def _value_difference(key: Key, expected: Any, given: Any) -> str | None:
 def _numbers_difference(key: Key, expected: Any, given: Any) -> str | None:
     if isinstance(given, str) and re.fullmatch(r"[-+\d\s.]+(,[\d\s.]+)+", given):
         return _COMMA
-    right, theirs = np.asarray(np.real(expected), dtype=float), _as_numbers(given)
+    right, theirs = np.asarray(expected).real.astype(float), _as_numbers(given)
     if theirs is None or theirs.size != right.size:
         if _split_by_commas(given, right.size):
             return _COMMA
