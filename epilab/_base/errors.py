@@ -104,7 +104,11 @@ def alphabets(name: str, twin: str) -> str:
 def suggestion(name: object, known: Iterable[str]) -> str:
     """Guess which of the known names was meant, or else list them."""
     known = list(known)
-    return close_match(name, known) or f"The choices are: {listed(known)}."
+    return close_match(name, known) or choices(known)
+
+
+def choices(known: Iterable[str]) -> str:
+    return f"The choices are: {listed(known)}."
 
 
 def close_match(name: object, known: Iterable[str]) -> str:

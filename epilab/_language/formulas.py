@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._base.errors import ModelError, listed, mistake, suggestion
+from .._base.errors import ModelError, choices, listed, mistake, suggestion
 
 MAX_LENGTH = 2000
 MAX_DEPTH = 40
@@ -403,5 +403,5 @@ def _in_place_of(name: str, functions: Iterable[str]) -> str:
     if base := {"log10": 10, "lg": 10, "log2": 2}.get(name):
         return f"`log` is the natural logarithm, so write `(log(...) / log({base}))`."
     if hasattr(math, name):
-        return f"The choices are: {listed(functions)}."
+        return choices(functions)
     return suggestion(name, functions)
