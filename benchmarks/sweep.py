@@ -67,7 +67,7 @@ if __name__ == "__main__":
     # The rival gets the loosest tolerance at which it is right to 1e-4.
     rtol = next(10.0**-k for k in range(4, 9) if error(by_scipy(10.0**-k)) < 1e-4)
     ours, loop, scipy = median_seconds(
-        by_sweep, by_solve, functools.partial(by_scipy, rtol), rounds=1
+        by_sweep, by_solve, functools.partial(by_scipy, rtol), rounds=3
     )
     report("Error", f"{error(by_sweep()):.0e}", "1e-4", error(by_sweep()) < 1e-4)
     for name, theirs, target in ("el.solve", loop, 10), (f"solve_ivp (rtol {rtol:g})", scipy, 30):
